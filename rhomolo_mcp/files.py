@@ -36,6 +36,11 @@ def atomic(target: Path) -> Iterator[Path]:
                 register.put(temporary, target.name)
 
 
+def write_whole(content: bytes, target: Path) -> None:
+    with atomic(target) as temporary:
+        temporary.write_bytes(content)
+
+
 @contextmanager
 def disposable(target: Path) -> Iterator[Path]:
     """As `atomic`, for a file that only saves time, such as a checkpoint: what stood there is not kept."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -48,7 +49,7 @@ def main(args: argparse.Namespace) -> int:
     from rhomolo_mcp.gams.listing import LISTING
     from rhomolo_mcp.report.map.boundaries import read_geojson
     from rhomolo_mcp.report.outputs import output_paths, write_outputs
-    from rhomolo_mcp.report.summary import summary_lines
+    from rhomolo_mcp.report.summary import closing_lines
     from rhomolo_mcp.results.analysis import Analysis
     from rhomolo_mcp.simulation.economy import Economy
     from rhomolo_mcp.simulation.forecast import long_run_note
@@ -86,9 +87,11 @@ def main(args: argparse.Namespace) -> int:
     for warning in outcome.record.warnings:
         if warning not in told:
             warn(warning)
-    written = write_outputs(outcome, out, not args.no_reports, args.geojson, args.detail)
-    written += write_asked_briefs(args, Analysis(outcome), out)
-    print("", *summary_lines(outcome), "", *(f"Wrote {path}" for path in written + listing), sep="\n")
+    analyse = cache(Analysis)
+    written = write_outputs(outcome, out, not args.no_reports, args.geojson, args.detail, analyse)
+    written += write_asked_briefs(args, analyse(outcome), out)
+    summary = closing_lines(analyse(outcome))
+    print("", *summary, "", *(f"Wrote {path}" for path in written + listing), sep="\n")
     if not outcome.record.complete:
         raise NoEquilibriumError(outcome.record.failure)
     return 0

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from rhomolo_mcp.files import write_whole
 from rhomolo_mcp.report.charts import indicator_map, run_charts
 from rhomolo_mcp.report.comparison_report import comparison_report
-from rhomolo_mcp.report.excel.workbook import write_workbook
+from rhomolo_mcp.report.excel.workbook import workbook_of, write_workbook
 from rhomolo_mcp.report.html.explorer import explorer_data, panel_atlas
 from rhomolo_mcp.report.html.page import write_page
 from rhomolo_mcp.report.map.atlas import atlas_of
@@ -25,7 +26,7 @@ def run_documents(a: Analysis, boundaries: Boundaries | None, detail: bool) -> I
     report = run_report(a, detail)
     atlas = atlas_of(a.record.regions, boundaries, a.record.merged) if a.years else None
     maps = [indicator_map(a, "gdp", atlas)] if atlas and len(atlas.regions) > 1 else []
-    yield REPORTS[0], partial(write_workbook, replace(report, maps=maps))
+    yield REPORTS[0], partial(write_whole, workbook_of(replace(report, maps=maps)))
     explorer = explorer_data(Panel({a.record.scenario: a}), atlas) if a.years else None
     page = replace(report, charts=run_charts(a, beside_map=True) if a.years else [], tables=page_tables(a))
     yield REPORTS[1], partial(write_page, page, explorer=explorer)

@@ -34,10 +34,12 @@ def write_outputs(
     reports: bool = True,
     geojson: FilePath | None = None,
     detail: bool = False,
+    analyse: Callable[[Outcome], Analysis] = Analysis,
 ) -> list[Path]:
     """Write results.parquet, report.xlsx and report.html, and return the paths written.
 
     A RhomoloWarning tells of files that were moved or got another name, and of older reports that stay.
+    A caller that will use the reports' figures again passes an `analyse` that remembers them.
     """
     write, documents = partial(write_results, outcome), list[Document]()
     with writing(folder, run_of(outcome)), ThreadPoolExecutor(1) as other_core:
@@ -45,7 +47,7 @@ def write_outputs(
         results = other_core.submit(copy_context().run, write_or_rename, Path(folder, RESULTS), write)
         try:
             if reports:
-                documents += _documents(Analysis(outcome), geojson, detail)
+                documents += _documents(analyse(outcome), geojson, detail)
         finally:
             written = _write_after(results.result(), outcome, Path(folder), documents)
     return written

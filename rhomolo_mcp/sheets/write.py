@@ -1,7 +1,7 @@
 """Writing workbooks: atomically, the same bytes each time, and with text kept as text."""
 
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -36,16 +36,26 @@ def _write_text(sheet: Worksheet, row: int, column: int, text: str, style: Any =
 
 
 @contextmanager
-def workbook(
-    path: Path,
-    *,
-    constant_memory: bool = False,
-    rework: Callable[[io.BytesIO], io.BytesIO] = lambda archive: archive,
-) -> Iterator[Workbook]:
-    """A new XlsxWriter workbook, which replaces `path` only once it is whole.
+def workbook(path: Path, *, constant_memory: bool = False) -> Iterator[Workbook]:
+    """As `workbook_in`, for a file, which is replaced only once the workbook is whole."""
+    # In memory, so that a full disk cannot leave a half-closed archive, which fails again when collected.
+    archive = io.BytesIO()
+    with atomic(path) as temporary:
+        try:
+            with workbook_in(archive, constant_memory) as book:
+                yield book
+        except FileCreateError as error:
+            cause = error.args[0]
+            raise OSError(cause.errno, cause.strerror, str(path)) from None
+        temporary.write_bytes(archive.getbuffer())
+
+
+@contextmanager
+def workbook_in(archive: io.BytesIO, constant_memory: bool = False) -> Iterator[Workbook]:
+    """A new XlsxWriter workbook.
 
     Strings stay text, so formulas need `write_formula`. NaN and infinity become error values. With
-    `constant_memory`, rows must be written in order. `rework` may change the finished archive.
+    `constant_memory`, rows must be written in order.
     """
     options: dict[str, object] = {
         "strings_to_formulas": False,
@@ -54,9 +64,7 @@ def workbook(
         "constant_memory": constant_memory,
         "in_memory": not constant_memory,
     }
-    # In memory, so that a full disk cannot leave a half-closed archive, which fails again when collected.
-    archive = io.BytesIO()
-    with atomic(path) as temporary, ExitStack() as stack:
+    with ExitStack() as stack:
         if constant_memory:
             options["tmpdir"] = stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
         book = Workbook(archive, options)
@@ -64,12 +72,7 @@ def workbook(
         book.worksheet_class = _TextSheet
         book.set_properties({"created": _CREATED})
         yield book
-        try:
-            book.close()
-        except FileCreateError as error:
-            cause = error.args[0]
-            raise OSError(cause.errno, cause.strerror, str(path)) from None
-        temporary.write_bytes(rework(archive).getbuffer())
+        book.close()
 
 
 def _close_sheets(book: Workbook) -> None:

@@ -1,10 +1,12 @@
 """A brief as a workbook: a sheet for each of its two pages."""
 
+from functools import partial
 from pathlib import Path
 
+from rhomolo_mcp.files import write_whole
 from rhomolo_mcp.report.content import Brief, Section
 from rhomolo_mcp.report.excel.flow import ChartData, Flow
-from rhomolo_mcp.report.excel.tables import styled_workbook
+from rhomolo_mcp.report.excel.tables import Styles, styled_workbook
 from rhomolo_mcp.report.map.region_map import RegionMap
 
 _SHEETS = ("Brief", "Brief, page 2")
@@ -14,29 +16,32 @@ _COLUMNS = 12
 
 
 def write_brief_workbook(brief: Brief, path: Path) -> None:
-    with styled_workbook(path, brief.properties) as styles:
-        sheets = [styles.book.add_worksheet(name) for name in _SHEETS]
-        data = ChartData(styles, brief.alarm)
-        data.sheet.hide()
-        first, second = (
-            Flow(styles, sheet, width, _COLUMNS, data)
-            for sheet, width in zip(sheets, _FIRST_COLUMNS, strict=True)
-        )
-        first.paragraph(brief.title, "title", size=18)
-        first.paragraph(brief.subtitle, "muted", size=9)
-        first.paragraph(brief.alarm, "alarm")
-        first.paragraph(brief.opening, "strong", size=11)
-        first.paragraph("   |   ".join(f"{value} {what}" for value, what in brief.figures), "panel", size=9)
-        first.paragraph("\n".join(brief.warnings), "alarm", size=8)
-        second.paragraph(f"{brief.title}, continued", "muted", size=9)
-        second.paragraph(brief.alarm, "alarm")
-        for flow, page in zip((first, second), brief.pages, strict=True):
-            for section in page:
-                _section(flow, section)
-        second.gap()
-        second.paragraph(" ".join(brief.notes), "muted", size=8)
-        for flow in (first, second):
-            flow.fit_to_one_page(brief.alarm)
+    write_whole(styled_workbook(partial(_fill, brief), brief.properties), path)
+
+
+def _fill(brief: Brief, styles: Styles) -> None:
+    sheets = [styles.book.add_worksheet(name) for name in _SHEETS]
+    data = ChartData(styles, brief.alarm)
+    data.sheet.hide()
+    first, second = (
+        Flow(styles, sheet, width, _COLUMNS, data)
+        for sheet, width in zip(sheets, _FIRST_COLUMNS, strict=True)
+    )
+    first.paragraph(brief.title, "title", size=18)
+    first.paragraph(brief.subtitle, "muted", size=9)
+    first.paragraph(brief.alarm, "alarm")
+    first.paragraph(brief.opening, "strong", size=11)
+    first.paragraph("   |   ".join(f"{value} {what}" for value, what in brief.figures), "panel", size=9)
+    first.paragraph("\n".join(brief.warnings), "alarm", size=8)
+    second.paragraph(f"{brief.title}, continued", "muted", size=9)
+    second.paragraph(brief.alarm, "alarm")
+    for flow, page in zip((first, second), brief.pages, strict=True):
+        for section in page:
+            _section(flow, section)
+    second.gap()
+    second.paragraph(" ".join(brief.notes), "muted", size=8)
+    for flow in (first, second):
+        flow.fit_to_one_page(brief.alarm)
 
 
 def _section(flow: Flow, section: Section) -> None:

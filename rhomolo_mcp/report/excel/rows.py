@@ -6,16 +6,18 @@ columns their styles, and the others go in before it.
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from copy import copy
+from contextlib import closing
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from html import escape
 from io import BytesIO
+from itertools import chain, islice
 from numbers import Real
+from operator import call
 from typing import Any
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
@@ -46,31 +48,36 @@ class Rows:
     heights: Mapping[int, float]
 
 
-def with_rows(archive: BytesIO, rows: Mapping[int, Rows]) -> BytesIO:
+def with_rows(archive: BytesIO, rows: Mapping[int, Rows]) -> bytes:
     """The workbook with these rows in it, by the position of their sheet."""
     by_part = {f"xl/worksheets/sheet{position + 1}.xml": own for position, own in rows.items()}
     whole = BytesIO()
-    # One sheet is compressed, on another core, while the next is written.
-    with ZipFile(archive) as source, ZipFile(whole, "w") as target, ThreadPoolExecutor(1) as other:
-        written = []
-        for part in source.infolist():
-            content = source.read(part)
-            if part.filename in by_part:
-                content = _sheet(content.decode(), by_part[part.filename])
-            written.append(other.submit(target.writestr, copy(part), content, compresslevel=_COMPRESSION))
-        for one in written:
-            one.result()
-    return whole
+    with ZipFile(archive) as source:
+        parts = {name: _pieces(source.read(name), by_part.get(name)) for name in source.namelist()}
+    # Another core makes the pieces, while this one compresses them.
+    with (
+        ThreadPoolExecutor(1) as other_core,
+        closing(other_core.map(call, chain(*parts.values()))) as made,  # type: ignore[type-var]
+        ZipFile(whole, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as target,
+    ):
+        for name, pieces in parts.items():
+            with target.open(name, "w") as part:
+                part.writelines(islice(made, len(pieces)))
+    return whole.getvalue()
 
 
-def _sheet(xml: str, rows: Rows) -> bytes:
-    last = xml.rindex("<row ")
-    looks = _STYLED_CELL.findall(xml, last)
-    pieces = [xml[:last].encode()]
-    for start in range(0, len(rows.columns[0]), _ROWS_AT_ONCE):
+def _pieces(xml: bytes, rows: Rows | None) -> list[Callable[[], bytes]]:
+    if rows is None:
+        return [lambda: xml]
+    last = xml.rindex(b"<row ")
+    looks = _STYLED_CELL.findall(xml[last:].decode())
+
+    def some_rows(start: int) -> bytes:
         columns = [values[start : start + _ROWS_AT_ONCE] for values in rows.columns]
-        pieces.append(_rows(rows.top + start, looks, columns, rows.heights))
-    return b"".join([*pieces, xml[last:].encode()])
+        return _rows(rows.top + start, looks, columns, rows.heights)
+
+    starts = range(0, len(rows.columns[0]), _ROWS_AT_ONCE)
+    return [lambda: xml[:last], *(partial(some_rows, start) for start in starts), lambda: xml[last:]]
 
 
 def _rows(top: int, looks: list[tuple[str, str]], columns: list[Any], heights: Mapping[int, float]) -> bytes:
@@ -82,7 +89,7 @@ def _rows(top: int, looks: list[tuple[str, str]], columns: list[Any], heights: M
     )
 
     def same(text: str) -> Array:
-        return np.broadcast_to(np.frombuffer(text.encode(), np.uint8), (len(span), len(text)))
+        return np.frombuffer(text.encode() * len(span), np.uint8).reshape(len(span), -1)
 
     figures = iter(
         _figures(np.array([values for values in columns if isinstance(values, np.ndarray)], float))
@@ -111,12 +118,12 @@ def _figures(values: Array) -> Array:
     ending = np.ones(values.shape, bool)
     for start in (18, 15, 12, 9, 6):
         digits, three = np.divmod(digits, 1000)
-        text[..., start : start + 3] = _THREE_DIGITS[three + 1000 * ending]
+        text[..., start : start + 3] = _THREE_DIGITS.take(three + 1000 * ending, axis=0)
         ending &= three == 0
     text[..., 5] = np.maximum(text[..., 6], ord("0"))
     text[..., 6] = np.where(text[..., 7], ord("."), 0)
     text[..., 22] = np.where(powers < 0, ord("-"), ord("+"))
-    text[..., 23:26] = _THREE_DIGITS[np.abs(powers)]
+    text[..., 23:26] = _THREE_DIGITS.take(np.abs(powers), axis=0)
     text[powers == 0, 21:26] = text[~shown, 1:-4] = 0
     return text
 
@@ -124,7 +131,7 @@ def _figures(values: Array) -> Array:
 def _any_values(values: Sequence[Any]) -> Array:
     rests = list(map(_rest_of_cell, values))
     positions = {rest: position for position, rest in enumerate(dict.fromkeys(rests))}
-    return _characters(list(positions))[list(map(positions.__getitem__, rests))]
+    return _characters(list(positions)).take(list(map(positions.__getitem__, rests)), axis=0)
 
 
 @lru_cache(maxsize=4096, typed=True)

@@ -1,11 +1,10 @@
 """A table as a sheet: titled, frozen, filtered, shaded and ready to print."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from io import BytesIO
 from itertools import groupby, pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from rhomolo_mcp.report import style
 from rhomolo_mcp.report.content import Column, Table
 from rhomolo_mcp.report.excel.rows import Rows, with_rows
 from rhomolo_mcp.results.analysis import year_name
-from rhomolo_mcp.sheets.write import workbook
+from rhomolo_mcp.sheets.write import workbook_in
 
 EXCEL_ROWS = 1_048_576
 HEADER_ROW = 4
@@ -57,13 +56,13 @@ class Styles:
         return self._made[key]
 
 
-@contextmanager
-def styled_workbook(path: Path, properties: Mapping[str, str]) -> Iterator[Styles]:
-    with workbook(path, rework=lambda archive: with_rows(archive, styles.rows)) as book:
+def styled_workbook(fill: Callable[[Styles], None], properties: Mapping[str, str]) -> bytes:
+    with workbook_in(archive := BytesIO()) as book:
         styles = Styles(book)
         for name, value in properties.items():
             book.set_custom_property(name, value, "text")
-        yield styles
+        fill(styles)
+    return with_rows(archive, styles.rows)
 
 
 def table_sheet(styles: Styles, name: str, table: Table, alarm: str = "", linked: bool = False) -> Worksheet:

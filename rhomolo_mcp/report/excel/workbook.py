@@ -1,11 +1,13 @@
 """A report as a workbook: a one-page summary, a contents sheet, and a sheet for each table."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
+from rhomolo_mcp.files import write_whole
 from rhomolo_mcp.report.content import Report, Table, columns_of
 from rhomolo_mcp.report.excel.flow import CHART_DATA, ChartData, Flow
 from rhomolo_mcp.report.excel.maps import maps_sheet
@@ -26,17 +28,24 @@ _FIRST_COLUMN, _MAP_COLUMN, _MAP_HEIGHT, _CHART_HEIGHT, _BARS_HEIGHT = 240, 384,
 
 
 def write_workbook(report: Report, path: Path) -> None:
-    with styled_workbook(path, report.properties) as styles:
-        summary = styles.book.add_worksheet(SUMMARY)
-        names = [SUMMARY, CONTENTS, CHART_DATA, MAPS]
-        for table in report.tables:
-            names.append(safe_sheet_name(table.name, names))
-        _contents(styles, report, names[4:])
-        if len(report.maps) > 1:
-            maps_sheet(styles, MAPS, report.maps, report.alarm)
-        for name, table in zip(names[4:], report.tables, strict=True):
-            table_sheet(styles, name, table, report.alarm, linked=True)
-        _summary(styles, summary, report)
+    write_whole(workbook_of(report), path)
+
+
+def workbook_of(report: Report) -> bytes:
+    return styled_workbook(partial(_fill, report), report.properties)
+
+
+def _fill(report: Report, styles: Styles) -> None:
+    summary = styles.book.add_worksheet(SUMMARY)
+    names = [SUMMARY, CONTENTS, CHART_DATA, MAPS]
+    for table in report.tables:
+        names.append(safe_sheet_name(table.name, names))
+    _contents(styles, report, names[4:])
+    if len(report.maps) > 1:
+        maps_sheet(styles, MAPS, report.maps, report.alarm)
+    for name, table in zip(names[4:], report.tables, strict=True):
+        table_sheet(styles, name, table, report.alarm, linked=True)
+    _summary(styles, summary, report)
 
 
 def _contents(styles: Styles, report: Report, names: Sequence[str]) -> None:
