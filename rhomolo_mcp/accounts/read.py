@@ -2,17 +2,17 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from rhomolo_mcp.accounts.benchmark import Benchmark, SamAddresses
+from rhomolo_mcp.accounts.benchmark import Benchmark, Region, SamAddresses, Sector
 from rhomolo_mcp.accounts.check import check_balance, check_cells
 from rhomolo_mcp.accounts.flows import estimate_flows
 from rhomolo_mcp.accounts.layout import Layout
@@ -149,21 +149,21 @@ def _read_workbooks(folder: Path) -> tuple[_Parsed, list[_Parsed]]:
     with ThreadPoolExecutor(2) as pool:
         trade: list[Future[_Parsed]] = []
 
-        def begin_trade(tables: Tables) -> None:
+        def begin_trade(regions: Sequence[Region], sectors: Sequence[Sector]) -> None:
+            read = partial(_read_trade, folder, [s.code for s in sectors], [r.code for r in regions])
             for name in () if trade else ("trade_costs", "trade_flows"):
                 # The context holds the stated encoding.
-                trade.append(pool.submit(copy_context().run, _read_trade, folder, name, tables))
+                trade.append(pool.submit(copy_context().run, read, name))
 
         sam = _read(folder, "sam", None, partial(_parse_sam, listed=begin_trade))
         if sam.tables:
-            begin_trade(sam.tables)
+            begin_trade(sam.tables.regions, sam.tables.sectors)
         return sam, [future.result() for future in trade]
 
 
-def _parse_sam(book: Book, parsed: _Parsed, listed: Callable[[Tables], None]) -> None:
-    parsed.tables = tables = read_tables(book, parsed.findings)
+def _parse_sam(book: Book, parsed: _Parsed, listed: Callable[..., None]) -> None:
+    parsed.tables = tables = read_tables(book, parsed.findings, listed)
     if tables:
-        listed(tables)
         regions, accounts = (
             [r.code for r in tables.regions],
             Layout([s.code for s in tables.sectors]).accounts,
@@ -173,9 +173,7 @@ def _parse_sam(book: Book, parsed: _Parsed, listed: Callable[[Tables], None]) ->
         )
 
 
-def _read_trade(folder: Path, name: str, tables: Tables) -> _Parsed:
-    sectors, regions = [s.code for s in tables.sectors], [r.code for r in tables.regions]
-
+def _read_trade(folder: Path, sectors: list[str], regions: list[str], name: str) -> _Parsed:
     def parse(book: Book, parsed: _Parsed) -> None:
         parsed.values, parsed.addresses = read_matrices(book, KINDS[name], sectors, regions, parsed.findings)
 
@@ -218,7 +216,7 @@ def _remember(parsed: _Parsed, entry: object, root: str) -> None:
     """Files are named from `root` on, so that a copy elsewhere shares the entry."""
     assert parsed.values is not None
     about = {
-        "tables": parsed.tables and asdict(parsed.tables),
+        "tables": parsed.tables and parsed.tables.to_json(),
         "addresses": {
             part: {**vars(at), "file": os.path.relpath(at.file, root)}
             for part, at in parsed.addresses.items()

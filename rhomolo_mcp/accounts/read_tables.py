@@ -45,6 +45,10 @@ class Tables:
     members: tuple[Member, ...]
     partners: tuple[PartnerShare, ...]
 
+    def to_json(self) -> dict[str, Any]:
+        listed = {name: list(map(vars, part)) for name, part in vars(self).items() if isinstance(part, tuple)}
+        return vars(self) | listed
+
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Tables":
         regions: list[dict[str, Any]] = [
@@ -62,8 +66,13 @@ class Tables:
         )
 
 
-def read_tables(book: Book, findings: Findings) -> Tables | None:
-    """None if the regions or the sectors are unknown. A number that is at fault is NaN."""
+def read_tables(
+    book: Book, findings: Findings, listed: Callable[[Sequence[Region], Sequence[Sector]], None] | None = None
+) -> Tables | None:
+    """None if the regions or the sectors are unknown; else `listed` hears of them before the rest is read.
+
+    A number that is at fault is NaN.
+    """
     regions = _regions(book, findings)
     sectors = _sectors(book, regions, findings)
     parameters, labels = _parameters(book, findings)
@@ -71,6 +80,8 @@ def read_tables(book: Book, findings: Findings) -> Tables | None:
         return None
     place = Place(str(book.path))
     limits.require(len(regions) ** 2 * len(sectors), limits.TRADE_CELLS, "trade links", place)
+    if listed:
+        listed(regions, sectors)
     debt = _debt(book, regions, findings)
     members = _members(book, regions, sectors, findings)
     partners = read_partners(_records(book, "partners", PARTNER_COLUMNS, (), findings), regions, sectors)

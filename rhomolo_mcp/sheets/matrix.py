@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from operator import itemgetter
 
 import numpy as np
@@ -70,9 +71,12 @@ def read_block(
     numbers, labels, positions = Numbers(sheet), list(columns), list(columns.values())
     side_by_side = positions == list(range(positions[0], positions[0] + len(positions)))
     pick = itemgetter(slice(positions[0], positions[-1] + 1)) if side_by_side else itemgetter(*positions)
+    lines = [pick(sheet.rows[row]) for row in rows.values()]
+    if (plain := numbers.read_plain(list(chain.from_iterable(lines)), blank)) is not None:
+        return plain.reshape(len(rows), len(columns))
     block, count = np.empty((len(rows), len(columns))), 0
     for i, (label, row) in enumerate(rows.items()):
-        block[i], errors = numbers.read_row(pick(sheet.rows[row]), blank)
+        block[i], errors = numbers.read_row(lines[i], blank)
         for j, error in errors.items():
             count += 1
             if count <= MOST_CELL_FAULTS:

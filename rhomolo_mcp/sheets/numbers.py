@@ -91,7 +91,7 @@ class Numbers:
 
     def read_row(self, cells: Sequence[object], blank: float) -> tuple[Array, dict[int, NotANumberError]]:
         """Many cells at once, with NaN and an error for each that is no number. A dash counts as a blank."""
-        if (plain := self._plain(cells, blank)) is not None and not (abs(plain) > _LARGEST).any():
+        if (plain := self.read_plain(cells, blank)) is not None:
             return plain, {}
         values, errors = np.full(len(cells), blank), {}
         for i, cell in enumerate(cells):
@@ -105,11 +105,15 @@ class Numbers:
                 values[i], errors[i] = np.nan, error
         return values, errors
 
+    def read_plain(self, cells: Sequence[object], blank: float) -> Array | None:
+        """The fast path, for true numbers and blanks, or plain numbers as text; else None."""
+        values = self._plain(cells, blank)
+        return None if values is None or (abs(values) > _LARGEST).any() else values
+
     def _plain(self, cells: Sequence[object], blank: float) -> Array | None:
-        """The fast path, for a row of true numbers and blanks, or of plain numbers as text."""
         kinds = set(map(type, cells))
         if kinds <= {float, int}:
-            return np.array(cells, dtype=float)
+            return np.fromiter(cells, float, len(cells))
         if not kinds <= {float, int, str}:
             return None
         words = cells if kinds == {str} else [cell for cell in cells if cell and isinstance(cell, str)]

@@ -60,12 +60,13 @@ class Xlsx:
         return sheet
 
     def _needs_a_closer_look(self, xml: bytes) -> bool:
-        if b't="e"' in xml or b"t='e'" in xml or b"<sheetData" not in xml:
+        # One byte is looked for many times faster than several.
+        if b't="e"' in xml or (b"'" in xml and b"t='e'" in xml) or b"<sheetData" not in xml:
             return True
         if any(b' s="%s"' % style in xml for style in (*self._percent_styles, *self._money_styles)):
             return True
         start, end = xml.find(b"<sheetData"), xml.rfind(b"</sheetData")
-        formulas = xml.count(b"<f", start, end)
+        formulas = xml.count(b"<f", start, end) if xml.find(b"f", start, end) >= 0 else 0
         stored = _STORED.findall(xml) if formulas else []
         return formulas > len(stored) or (self._calculates_on_load and b"0" in stored)
 
