@@ -43,7 +43,7 @@ class _End:
     """The cells that a reference picks from changes, as (*batch, *own, column)."""
 
     def __init__(self, program: Program, ref: Ref, batch: Axes, own: Axes) -> None:
-        self.name, self.batch = ref.name, len(batch)
+        self.name, self.batch, self.shape = ref.name, len(batch), program.shape(ref.name)
         self._picks = tuple(
             slice(None) if isinstance(index, Index) else program.sets[set_name].index(index)
             for index, set_name in zip(ref.indices, program.over[ref.name], strict=True)
@@ -71,18 +71,23 @@ class _Link:
         self._lengths = [[len(program.sets[axis.set]) for axis in axes] for axes in (rows, columns, rest)]
         self._matrices = np.empty(0)
         self._scale: Array | None = None
+        # The lengths of the rows' axes along which the matrices are stacked further.
+        self._outer: list[int] = []
 
     def take(self, term: _Term) -> None:
         """A large slope is not multiplied by its factor where the factor can go with the source instead."""
         (rows, columns, rest), batch = self._lengths, self.target.batch
-        slope, self._scale = term.slope.transpose(self._order), None
+        slope, self._scale, self._outer = term.slope.transpose(self._order), None, []
         kept = list(range(slope.ndim - len(rest)))
         if term.factor is not None:
             factor = term.factor.transpose(self._order)
             if rest and np.broadcast_shapes(slope.shape, factor.shape)[len(kept) :] == tuple(rest):
                 every = list(range(slope.ndim))
                 slope, rest = np.einsum(slope, every, factor, every, kept), []
-            elif not rest and prod(factor.shape[batch : batch + len(rows)]) == 1:
+            elif not rest and prod(factor.shape[batch : batch + len(rows)][-1:]) == 1:
+                slope = np.broadcast_to(slope, (*slope.shape[:batch], *rows, *columns))
+                self._outer, rows = rows[:-1], rows[-1:]
+                batch += len(self._outer)
                 self._scale = _stacked(factor, batch, [1] * len(rows), columns).swapaxes(-1, -2)
             else:
                 slope = slope * factor
@@ -94,14 +99,17 @@ class _Link:
 
     def forward(self, changes: Array) -> Array:
         changes = self.source.of(changes)
-        changes = changes.reshape(*changes.shape[: self.source.batch], -1, changes.shape[-1])
+        batch, width = changes.shape[: self.source.batch], changes.shape[-1]
+        changes = changes.reshape(*batch, *[1] * len(self._outer), -1, width)
         return _product(self._matrices, changes if self._scale is None else self._scale * changes)
 
     def backward(self, weights: Array) -> Array:
         weights = self.target.of(weights)
-        weights = weights.reshape(*weights.shape[: self.target.batch], -1, weights.shape[-1])
+        outer = tuple(range(self.target.batch, self.target.batch + len(self._outer)))
+        weights = weights.reshape(*weights.shape[: self.target.batch], *self._outer, -1, weights.shape[-1])
         passed = _product(self._matrices.swapaxes(-1, -2), weights)
-        return passed if self._scale is None else self._scale * passed
+        passed = passed if self._scale is None else self._scale * passed
+        return passed.sum(outer) if outer else passed
 
 
 def _stacked(slope: Array, batch: int, rows: list[int], columns: list[int]) -> Array:
@@ -111,7 +119,18 @@ def _stacked(slope: Array, batch: int, rows: list[int], columns: list[int]) -> A
 
 
 def _product(matrices: Array, columns: Array) -> Array:
-    return matrices * columns if matrices.shape[-1] == 1 else matrices @ columns
+    if matrices.shape[-1] == 1:
+        return matrices * columns
+    if matrices.size < LARGE or columns.size >= LARGE:
+        return matrices @ columns
+    # A parameter often moves in one column alone, and BLAS takes a vector several times faster than two.
+    moving = np.flatnonzero(columns.reshape(-1, columns.shape[-1]).any(axis=0))
+    if len(moving) == columns.shape[-1]:
+        return matrices @ columns
+    some = matrices @ columns[..., moving]
+    product = np.zeros((*some.shape[:-1], columns.shape[-1]))
+    product[..., moving] = some
+    return product
 
 
 class Derivatives:
@@ -168,7 +187,6 @@ class Derivatives:
                     continue
                 for number, term in enumerate(terms):
                     if (name, number) not in self._links:
-                        program.shape(term.source.name)
                         link = _Link(program, Ref(name, step.axes), term.source, _loops(step))
                         self._links[name, number] = link
                     self._links[name, number].take(term)
@@ -248,7 +266,7 @@ class Derivatives:
 
     def _add(self, found: dict[str, Array], end: _End, passed: Array) -> None:
         if new := end.name not in found:
-            shape = (*self._program.shape(end.name), passed.shape[-1])
+            shape = (*end.shape, passed.shape[-1])
             if end.in_order and passed.size == prod(shape):
                 found[end.name] = passed.reshape(shape)
                 return

@@ -13,26 +13,28 @@ from rhomolo_mcp.mcp.tracing import Sets
 
 # From this many weights a matrix, BLAS beats a sparse product.
 MATRIX_SIZE = 2000
-LARGE_POWER = 50_000
+MANY_POWERS = 500
 
 
 def _power(base: Array, exponent: Array, out: Array | None = None) -> Array:
-    """A large array to one small whole power, as trade costs often are, is far quicker to multiply out."""
-    if np.size(base) >= LARGE_POWER and np.size(exponent) <= MATRIX_SIZE:
-        first = float(np.ravel(exponent)[0])
-        if first.is_integer() and 2 <= abs(first) <= 9 and np.all(exponent == first):
-            product = base * base
+    """Many numbers to one small whole power, as elasticities often give, are far quicker to multiply out."""
+    if base.size >= MANY_POWERS > 4 * exponent.size:
+        first, *others = set(exponent.ravel().tolist())
+        if not others and abs(first) in range(1, 10):
+            product = base * base if abs(first) > 1 else base
             for _ in range(int(abs(first)) - 2):
                 product *= base
             # Ones shaped like the exponent keep the shape that broadcasting would give.
-            ones = np.ones_like(exponent)
+            ones = np.ones(exponent.shape)
             return np.divide(ones, product, out=out) if first < 0 else np.multiply(ones, product, out=out)
     return np.power(base, exponent, out=out)
 
 
 def _power_slope(base: Array, exponent: Array, result: Array) -> Array:
     if np.all(base):
-        return exponent * result / base
+        slope = result / base
+        slope *= exponent
+        return slope
     return np.where(exponent == 0, 0.0, exponent * base ** (exponent - 1))
 
 
@@ -61,6 +63,7 @@ class Views:
 
     def __init__(self, sets: Sets, over: Mapping[str, tuple[str, ...]], arrays: Mapping[str, Array]) -> None:
         self.sets, self.over, self.arrays = sets, over, arrays
+        self._made: dict[object, Array] = {}
 
     def shape(self, axes: tuple[Index, ...]) -> tuple[int, ...]:
         return tuple(len(self.sets[axis.set]) for axis in axes)
@@ -69,6 +72,11 @@ class Views:
         """The leaf with one dimension for each axis, of length 1 where it does not depend on that axis."""
         if isinstance(leaf, Number):
             return np.array(leaf.value)
+        if (key := (leaf.name, leaf.indices, axes)) not in self._made:
+            self._made[key] = self._strided(leaf, axes)
+        return self._made[key]
+
+    def _strided(self, leaf: Ref, axes: tuple[Index, ...]) -> Array:
         picks: list[Any] = [
             slice(None) if isinstance(index, Index) else self.sets[set_name].index(index)
             for index, set_name in zip(leaf.indices, self.over[leaf.name], strict=True)

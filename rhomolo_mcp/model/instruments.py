@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from rhomolo_mcp.errors import Fault, suggestion
 from rhomolo_mcp.mcp.expressions import RuleError
@@ -50,7 +51,7 @@ class Instrument:
     national: bool = False
     per_unit: bool = False
 
-    @property
+    @cached_property
     def columns(self) -> tuple[str | None, ...]:
         """For each set, the column that picks from it."""
         return tuple(_COLUMNS.get((name, self.over[:k].count(name))) for k, name in enumerate(self.over))
