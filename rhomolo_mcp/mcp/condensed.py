@@ -206,7 +206,7 @@ def _exchange(jacobian: Jacobian, count: int) -> tuple[_Exchange, set[str]]:
     """With the names of its sums."""
     program, ids = jacobian.program, jacobian.ids
     offers, receipts = [np.empty((0, count), int)], [np.empty((0, count), int)]
-    weights, names = [np.empty((0, count, count), SINGLE)], set()
+    weights, names = list[Array](), set()
     for name in (name for level in program.levels for name in level):
         kernel = program.kernel(name)
         if not isinstance(kernel, SumKernel) or (axis := _receiving_axis(kernel, jacobian.partition)) is None:
@@ -215,10 +215,11 @@ def _exchange(jacobian: Jacobian, count: int) -> tuple[_Exchange, set[str]]:
         offered = np.broadcast_to(ids.of(kernel.step.operand, kernel.axes), kernel.weight.shape)
         offers.append(np.moveaxis(offered, axis, 0)[0].reshape(-1, count))
         receipts.append(np.moveaxis(ids.arrays[name], axis, -1).reshape(-1, count))
-        weights.append(np.moveaxis(kernel.weight, axis, -2).astype(SINGLE, "C").reshape(-1, count, count))
-    stacked = np.concatenate(weights)
+        matrices = np.moveaxis(kernel.weight, axis, -2)
+        weights += [matrices[slot] for slot in np.ndindex(matrices.shape[:-2])]
+    stacked = np.array(weights, SINGLE).reshape(-1, count, count)
     stacked[:, np.arange(count), np.arange(count)] = 0
-    scales = np.abs(stacked).sum(2)
+    scales = np.array([np.abs(matrix).sum(1) for matrix in stacked]).reshape(-1, count)
     stacked /= np.where(scales > 0, scales, 1)[..., None]
     return _Exchange(np.vstack(offers).T, np.vstack(receipts).T, stacked, scales.T), names
 
@@ -249,10 +250,19 @@ def _links(jacobian: Jacobian, exchanged: set[str]) -> list[csr_array]:
                 ]
             entries.append((whole[0].ravel(), whole[1].ravel(), whole[2].ravel()))
     row, column, value = map(np.concatenate, zip(*entries, strict=True))
-    reader, read = owner[row], owner[column]
+    # In order of their rows, the entries make matrices with no sorting of columns.
+    order = np.argsort(row, kind="stable")
+    order = order[value[order] != 0]
+    row, column, value = row[order], column[order], value[order]
+    reader, read = owner.take(row), owner.take(column)
     kinds = (reader == read, (reader != read) & (read == SHARED), (reader != read) & (reader == SHARED))
-    kept = (np.flatnonzero(kind & (value != 0)) for kind in kinds)
-    return [csr_array((value[k], (row[k], column[k])), shape=(len(owner), len(owner))) for k in kept]
+    return [_sparse(row[kind], column[kind], value[kind], len(owner)) for kind in kinds]
+
+
+def _sparse(sorted_rows: Array, columns: Array, values: Array, size: int) -> csr_array:
+    pointers = np.zeros(size + 1, np.int32)
+    np.cumsum(np.bincount(sorted_rows, minlength=size), out=pointers[1:])
+    return csr_array((values, columns, pointers), shape=(size, size))
 
 
 def _chained(jacobian: Jacobian, links: csr_array, seeds: csr_array) -> csr_array:
@@ -262,12 +272,14 @@ def _chained(jacobian: Jacobian, links: csr_array, seeds: csr_array) -> csr_arra
     data, indices, pointers = np.empty(0), np.empty(0, np.int32), np.zeros(seeds.shape[0] + 1, np.int32)
     slopes = csr_array(seeds.shape)
     for rows in (slice(0, jacobian.size), *(rows for rows, *_ in jacobian.links())):
-        level, start = links[rows] @ slopes + seeds[rows], pointers[-1]
+        level, start = links[rows] @ slopes, pointers[-1]
+        if seeds.indptr[rows.stop] > seeds.indptr[rows.start]:
+            level += seeds[rows]
         if (end := start + level.nnz) > len(data):
-            data, indices = _lengthened(data[:start], 2 * end), _lengthened(indices[:start], 2 * end)
+            data, indices = _lengthened(data[:start], 8 * end), _lengthened(indices[:start], 8 * end)
         data[start:end], indices[start:end] = level.data, level.indices
         pointers[rows.start : rows.stop], pointers[rows.stop :] = start + level.indptr[:-1], end
-        slopes = csr_array((data, indices, pointers), shape=seeds.shape)
+        slopes.data, slopes.indices, slopes.indptr = data[:end], indices[:end], pointers
     return slopes
 
 

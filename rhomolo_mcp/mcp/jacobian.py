@@ -40,7 +40,7 @@ class Jacobian:
         self._levels = [self._level(names) for names in program.levels]
         self._workspaces = threading.local()
         self._transposes: list[tuple[slice, csr_array]] | None = None
-        self.owner = np.full(len(program.cells), SHARED)
+        self.owner = np.full(len(program.cells), SHARED, np.int32)
         for name, owner in program.split(self.owner).items():
             if partition in program.over[name]:
                 axis = program.over[name].index(partition)
