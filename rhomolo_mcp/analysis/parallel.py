@@ -7,10 +7,12 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar
 
 from rhomolo_mcp.errors import RhomoloError
-from rhomolo_mcp.threads import one_thread
+from rhomolo_mcp.threads import collect_garbage_seldom, one_thread
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -58,6 +60,10 @@ class Workers:
         if self._pool:
             self._pool.shutdown(kill_workers=True)
 
+    def prepare(self, *modules: str) -> None:
+        """Start the workers now, and have one import what a later task will need."""
+        self.start(partial(_import, modules))
+
     def start(self, work: Callable[[], Result]) -> Callable[[], Result]:
         """Begin the work, and return a function that waits for its result."""
         if not self.count:
@@ -67,7 +73,7 @@ class Workers:
         # A worker that has been idle, or has grown, is replaced by loky, and no task is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         self._pool = self._pool or loky.ProcessPoolExecutor(
-            self.count, timeout=IDLE_SECONDS, initializer=leave_interrupts_to_parent
+            self.count, timeout=IDLE_SECONDS, initializer=_set_up
         )
         future = self._pool.submit(_attempt, work)
 
@@ -86,6 +92,16 @@ class Workers:
         own = max(0, (len(works) + busy) // (self.count + 1) - busy)
         begun = [*works[:own], *map(self.start, works[own:])]
         return lambda: [collect() for collect in begun]
+
+
+def _set_up() -> None:
+    leave_interrupts_to_parent()
+    collect_garbage_seldom()
+
+
+def _import(modules: Sequence[str]) -> None:
+    for module in modules:
+        import_module(module)
 
 
 def _attempt(work: Callable[[], Result]) -> list[Result]:

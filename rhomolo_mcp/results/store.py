@@ -6,7 +6,7 @@ Arrays go to and from pyarrow as raw buffers, because its converters import pand
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -47,8 +47,7 @@ def write_results(outcome: Outcome, path: Path) -> None:
         for name, s in _flat(outcome).items()
     }
     record = outcome.record
-    # Copying a programme's thousands of rows would take as long as writing the file.
-    about = {**asdict(replace(record, spending=())), "spending": record.spending}
+    about = as_dict(record)
     about |= {"complete": record.complete, "years": outcome.years}
     # The file gets passed on, and where its inputs were kept is nobody else's business.
     inputs = {"/".join(Path(source).parts[-2:]): digest for source, digest in about["inputs"].items()}
@@ -69,6 +68,11 @@ def write_results(outcome: Outcome, path: Path) -> None:
             checksums.NUMBERS: checksums.of_numbers(outcome),
         }
         writer.add_key_value_metadata({METADATA_KEY: text, **sums})
+
+
+def as_dict(record: Record) -> dict[str, Any]:
+    """Not a copy: `asdict` would take as long over a programme's rows as writing the file does."""
+    return vars(record) | {name: list(map(vars, getattr(record, name))) for name in ("regions", "checks")}
 
 
 def read_results(path: FilePath) -> Outcome:

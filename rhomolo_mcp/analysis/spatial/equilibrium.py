@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from rhomolo_mcp.accounts.benchmark import Benchmark
-from rhomolo_mcp.analysis.parallel import in_parallel
+from rhomolo_mcp.analysis.parallel import Workers
 from rhomolo_mcp.arrays import Array
 from rhomolo_mcp.errors import NoEquilibriumError
 from rhomolo_mcp.scenario.scenario import Scenario
@@ -67,18 +67,20 @@ def spatial_equilibrium(economy: Economy, scenario: Scenario, count: int) -> Spa
         if solved is economy:
             found.append(SolvedYear.of(economy))
 
-    outcome, settings = simulate(economy, observer=look), benchmark.settings(scenario.settings)
-    if not outcome.record.complete:
-        record = replace(outcome.record, failure=outcome.record.failure + _benchmark_advice(economy))
-        return SpatialEquilibrium(replace(outcome, record=record), settings, [], [])
-    found[0].restore(economy.problem)
-    searches: list[Callable[[], list[Mode] | None]] = [lambda: Entry(economy.problem).modes(count)]
-    with suppress(NoEquilibriumError), one_thread():
-        year = Yearly(_opening_at(economy.problem.point, benchmark, scenario))
-        searches += [
-            partial(_unless_undefined, each) for each in (partial(year.modes, count), year.asset_modes)
-        ]
-    entry, firms, assets = [*in_parallel(lambda search: search(), searches), None, None][:3]
+    with Workers(len(benchmark.regions)) as workers:
+        workers.prepare(__name__, "scipy.sparse.linalg")
+        outcome, settings = simulate(economy, observer=look), benchmark.settings(scenario.settings)
+        if not outcome.record.complete:
+            record = replace(outcome.record, failure=outcome.record.failure + _benchmark_advice(economy))
+            return SpatialEquilibrium(replace(outcome, record=record), settings, [], [])
+        found[0].restore(economy.problem)
+        year: Callable[[], Yearly | None] = partial(_yearly_from, economy.problem.point, benchmark, scenario)
+        year = year if workers.count else cache(year)
+        # This search takes as long as the other two together.
+        of_firms = workers.start(partial(_search, year, partial(Yearly.modes, count=count)))
+        with one_thread():
+            entry = Entry(economy.problem).modes(count)
+            assets, firms = _search(year, Yearly.asset_modes), of_firms()
     if firms is None or assets is None:
         what = "modes" if firms is None else "test of assets"
         warning = f"The entry rule could not be solved near this equilibrium, so it has no yearly {what}."
@@ -87,12 +89,19 @@ def spatial_equilibrium(economy: Economy, scenario: Scenario, count: int) -> Spa
         )
     # Where firms are unstable, they also lead the modes that have assets.
     yearly = [*firms, *(assets or [] if all(mode.stable for mode in firms) else [])] if firms else []
-    return SpatialEquilibrium(outcome, settings, entry or [], yearly)
+    return SpatialEquilibrium(outcome, settings, entry, yearly)
 
 
-def _unless_undefined(search: Callable[[], list[Mode]]) -> list[Mode] | None:
+def _search(year: Callable[[], Yearly | None], find: Callable[[Yearly], list[Mode]]) -> list[Mode] | None:
     with suppress(NoEquilibriumError):
-        return search()
+        if solved := year():
+            return find(solved)
+    return None
+
+
+def _yearly_from(equilibrium: Array, benchmark: Benchmark, scenario: Scenario) -> Yearly | None:
+    with suppress(NoEquilibriumError):
+        return Yearly(_opening_at(equilibrium, benchmark, scenario))
     return None
 
 

@@ -1,6 +1,6 @@
 """The report of a spatial equilibrium: where the firms are, and whether they stay there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from rhomolo_mcp.report.words import count, figure, signed
 from rhomolo_mcp.results.analysis import Analysis
 from rhomolo_mcp.results.areas import TOTAL
 from rhomolo_mcp.results.indicators import INDICATORS, PERCENT
+from rhomolo_mcp.results.parquet_tables import table_of
 from rhomolo_mcp.settings import Settings
 from rhomolo_mcp.simulation.stability import DURABLES, Mode
 
@@ -209,7 +210,7 @@ def _mode_charts(found: SpatialEquilibrium, a: Analysis) -> Iterator[Chart]:
 def stability_rows(found: SpatialEquilibrium) -> Iterator[pa.Table]:
     """The rows of stability.parquet, a mode at a time. Durable-goods firms have no sector."""
     regions, codes = found.outcome.record.regions, (*found.outcome.labels("sector"), None)
-    cells = {
+    cells: dict[str, Sequence[str | None]] = {
         "firms": ["durable_goods" if code is None else "final_goods" for code in codes for _ in regions],
         "country": [region.country for region in regions] * len(codes),
         "region": [region.code for region in regions] * len(codes),
@@ -219,13 +220,11 @@ def stability_rows(found: SpatialEquilibrium) -> Iterator[pa.Table]:
         for number, mode in enumerate(getattr(found, test), 1):
             value, shares = mode.eigenvalue, mode.shares.ravel()
             about = {
-                "test": test,
                 "mode": number,
                 "real": value.real,
                 "imaginary": value.imag,
                 "stable": mode.stable,
                 "with_assets": mode.with_assets,
             }
-            yield pa.table(
-                {name: [one] * len(shares) for name, one in about.items()} | cells | {"share": shares}
-            )
+            repeated = {name: np.full(len(shares), one) for name, one in about.items()}
+            yield table_of({"test": [test] * len(shares), **repeated, **cells, "share": shares})

@@ -9,8 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import pyarrow as pa
-
 from rhomolo_mcp.accounts.benchmark import Benchmark
 from rhomolo_mcp.analysis.reported import Reported, parquet, write_files
 from rhomolo_mcp.analysis.spatial.equilibrium import (
@@ -32,6 +30,7 @@ from rhomolo_mcp.report.outputs import write_outputs
 from rhomolo_mcp.report.results import Results
 from rhomolo_mcp.results.analysis import Analysis
 from rhomolo_mcp.results.comparison import Panel
+from rhomolo_mcp.results.parquet_tables import plain
 from rhomolo_mcp.results.store import RESULTS
 from rhomolo_mcp.scenario.scenario import Scenario
 
@@ -113,7 +112,7 @@ class Equilibrium(Reported):
 
     def table(self) -> pd.DataFrame:
         """The rows of stability.parquet: each mode's eigenvalue, and every cell's share of the mode."""
-        return pa.concat_tables(stability_rows(self._found)).to_pandas()
+        return plain(stability_rows(self._found)).to_pandas()
 
     @one_command()
     def write(self, folder: FilePath) -> list[Path]:
