@@ -6,9 +6,12 @@ import signal
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from importlib import import_module
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from rhomolo_mcp.errors import RhomoloError
@@ -52,13 +55,13 @@ class Workers:
         worth = regions >= WORTH_A_PROCESS and cores() > 1
         self.count = min(cores() - 1 + spare, MOST_THREADS) * worth
         self._pool: Any = None
+        self._held, self._numbers = ExitStack(), count()
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown(kill_workers=True)
+        self._held.close()
 
     def prepare(self, *modules: str) -> None:
         """Start the workers now, and have one import what a later task will need."""
@@ -72,15 +75,19 @@ class Workers:
 
         # A worker that has been idle, or has grown, is replaced by loky, and no task is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        self._pool = self._pool or loky.ProcessPoolExecutor(
-            self.count, timeout=IDLE_SECONDS, initializer=_set_up
-        )
-        future = self._pool.submit(_attempt, work)
+        if not self._pool:
+            # Results come back in files: a pipe takes ten times as long over large arrays.
+            folder = TemporaryDirectory(prefix="rhomolo-", ignore_cleanup_errors=True)
+            self._folder = self._held.enter_context(folder)
+            self._pool = loky.ProcessPoolExecutor(self.count, timeout=IDLE_SECONDS, initializer=_set_up)
+            self._held.callback(self._pool.shutdown, kill_workers=True)
+        file = Path(self._folder, str(next(self._numbers)))
+        future = self._pool.submit(_attempt, work, file)
 
         def collect() -> Result:
-            with suppress(loky.BrokenProcessPool, pickle.PicklingError):
-                if found := future.result():
-                    return found[0]
+            with suppress(loky.BrokenProcessPool, pickle.PicklingError, OSError):
+                if future.result():
+                    return _taken_from(file)
             # What failed there is done again here, where its error can be raised as it is.
             return work()
 
@@ -104,10 +111,22 @@ def _import(modules: Sequence[str]) -> None:
         import_module(module)
 
 
-def _attempt(work: Callable[[], Result]) -> list[Result]:
+def _attempt(work: Callable[[], object], file: Path) -> bool:
+    import cloudpickle
+
     with suppress(RhomoloError), one_thread():
-        return [work()]
-    return []
+        result = work()
+        with file.open("wb") as stream:
+            cloudpickle.dump(result, stream)
+        return True
+    return False
+
+
+def _taken_from(file: Path) -> Any:
+    with file.open("rb") as stream:
+        result = pickle.load(stream)
+    file.unlink()
+    return result
 
 
 def leave_interrupts_to_parent() -> None:

@@ -148,8 +148,7 @@ class Derivatives:
         for name, step in self._steps.items():
             program.kernel(name)
             if isinstance(step, Formula):
-                out = np.empty(program.shape(name))
-                self._kernels[name] = FormulaKernel(step, out, self._views, self._moving)
+                self._kernels[name] = FormulaKernel(step, program.storage(name), self._views, self._moving)
         self._merged = self._worth_merging()
         self._links: dict[tuple[str, int], _Link] = {}
 
@@ -198,7 +197,7 @@ class Derivatives:
             found = [(ref, self._kept(other, loops)) for ref, other in sides if self._moves(ref)]
         else:
             kernel = self._kernels[name]
-            kernel.run()
+            kernel.play()
             found = [
                 (leaf, _finite(slope)) for leaf, slope in zip(kernel.leaves, kernel.slopes(), strict=True)
             ]

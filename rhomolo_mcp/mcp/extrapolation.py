@@ -11,6 +11,8 @@ from rhomolo_mcp.mcp.problem import Problem
 REMEMBERED = 12
 # Directions weaker than this are the noise of the solver's tolerance.
 NOISE = 1e-7
+# Gaps no wider than this are rounding, as in a year in which nothing happens.
+CLOSED = 1e-12
 
 
 class Extrapolation:
@@ -33,7 +35,7 @@ class Extrapolation:
         if self.solutions:
             problem.point = np.where(bounds.free, self.solutions[-1], problem.point)
         last, gaps = self._opened = problem.point, problem.gaps()
-        if not self._gaps or not np.isfinite(gaps).all():
+        if not self._gaps or not CLOSED < np.abs(gaps).max() < np.inf:
             return last
         weights = np.linalg.lstsq(np.transpose(self._gaps), gaps, rcond=NOISE)[0]
         with np.errstate(all="ignore"):

@@ -126,14 +126,18 @@ class FormulaKernel:
 
     def run(self) -> None:
         if self.leaves:
-            slots = self._slots
-            for slot, function, args in self._tape:
-                slots[slot] = function(*[slots[arg] for arg in args])
-            self.out[...] = slots[self._result]
+            self.out[...] = self.play()
         else:
             self._run_in_place()
         if self._mask is not None and not self._mask.all():
             np.copyto(self.out, self._otherwise, where=self._mask == 0)
+
+    def play(self) -> Array:
+        """Run the tape alone, as `slopes` needs. The result is not yet masked, nor stored."""
+        slots = self._slots
+        for slot, function, args in self._tape:
+            slots[slot] = function(*[slots[arg] for arg in args])
+        return slots[self._result]
 
     def _run_in_place(self) -> None:
         """Without derivatives no value need be kept, and a large formula can work in its own result."""

@@ -6,7 +6,7 @@ constant weights times one operand, so its derivative is the weights and is neve
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 from rhomolo_mcp.mcp.expressions import Expr, Index, Number, Op, Ref, Sum, free_indices, references
 from rhomolo_mcp.mcp.tracing import Sets
@@ -23,10 +23,10 @@ class Formula:
     where: Ref | None = None
     otherwise: Number | Ref = Number(0.0)  # noqa: RUF009
 
-    @property
-    def inputs(self) -> list[str]:
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
         parts = (self.expr,) if self.where is None else (self.expr, self.where, self.otherwise)
-        return list(dict.fromkeys(ref.name for part in parts for ref in references(part)))
+        return tuple(dict.fromkeys(ref.name for part in parts for ref in references(part)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +38,9 @@ class WeightedSum:
     weight: Ref | Number
     operand: Ref | Number
 
-    @property
-    def inputs(self) -> list[str]:
-        return [part.name for part in (self.weight, self.operand) if isinstance(part, Ref)]
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(part.name for part in (self.weight, self.operand) if isinstance(part, Ref))
 
 
 Step = Formula | WeightedSum

@@ -171,7 +171,10 @@ class Recorder:
         return tuple(key for set_name, key in KEYS.items() if set_name in self._sets(name))
 
     def read(self, value: Callable[[str], Any] | None = None) -> dict[str, Array]:
-        """`value` gives a component's numbers; by default those of the problem as it stands."""
+        """`value` gives a component's numbers; by default those of the problem as it stands.
+
+        If all that it gives have one more axis, so do the series.
+        """
         return {
             name: self._read(name, kept, value or self._problem.program.value)
             for name, kept in self.kept.items()
@@ -182,7 +185,7 @@ class Recorder:
         values: Any = reduce(mul, map(value, factors), 1.0)
         for divisor in kept.per:
             values = values / value(divisor)
-        first = problem.rules[factors[0]]
+        first, more = problem.rules[factors[0]], range(len(sets), values.ndim)
         if mask := kept.where or (first.where if isinstance(first, Variable) else None):
-            values = np.where(problem.program.value(mask), values, np.nan)
-        return values.transpose([sets.index(set_name) for set_name in KEYS if set_name in sets])
+            values = np.where(np.expand_dims(problem.program.value(mask), [-1] * len(more)), values, np.nan)
+        return values.transpose([*(sets.index(set_name) for set_name in KEYS if set_name in sets), *more])

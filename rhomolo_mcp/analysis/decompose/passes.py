@@ -70,7 +70,8 @@ def slacks_of(economy: Economy) -> Iterator[Array]:
 
 
 def _by_year(years: Sequence[Values], axis: int) -> dict[str, Array]:
-    return {name: np.stack([year[name] for year in years], axis) for name in (years[0] if years else ())}
+    names = years[0] if years else ()
+    return {name: np.ascontiguousarray(np.stack([year[name] for year in years], axis)) for name in names}
 
 
 class _Tangent:
@@ -91,13 +92,13 @@ class _Tangent:
         self._year.move_to(SolvedYear.of(self._economy))
         found = self._year.forward({**self._stocks, **self._policy.of(year)})
         self._stocks = {stock: found[law] for stock, law in self._laws.items() if law in found}
-        columns = [self._series(found, k) for k in range(self._policy.count)]
-        spending = {name: slopes.T for name, slopes in self._policy.spending(year).items()}
-        return {name: np.array([column[name] for column in columns]) for name in columns[0]} | spending
+        slopes = self._series(found) | self._policy.spending(year)
+        return {name: np.moveaxis(each, -1, 0) for name, each in slopes.items()}
 
-    def _series(self, found: Values, column: int) -> dict[str, Array]:
+    def _series(self, found: Values) -> dict[str, Array]:
+        still = np.zeros(self._policy.count)
+
         def value(name: str) -> Array:
-            level = self._value(name)
-            return level + 1j * _IMAGINARY * found[name][..., column] if name in found else level
+            return self._value(name)[..., None] + 1j * _IMAGINARY * found.get(name, still)
 
         return {name: np.imag(series) / _IMAGINARY for name, series in self._recorder.read(value).items()}

@@ -10,7 +10,7 @@ import numpy as np
 
 from rhomolo_mcp.accounts.benchmark import Benchmark
 from rhomolo_mcp.analysis.decompose.passes import Directions, Pass, Values, follow
-from rhomolo_mcp.analysis.parallel import Workers
+from rhomolo_mcp.analysis.parallel import Workers, in_parallel
 from rhomolo_mcp.arrays import Array
 from rhomolo_mcp.scenario.groups import Groups
 
@@ -87,14 +87,17 @@ class ScaledRuns:
         self.begin(sizes, directions)
         passes = list(map(self._count, sizes, self._begun.pop((sizes, directions))()))
         centres = [self._derive(made.values) for made in passes]
-        for k in range(len(directions)):
+
+        def summed(k: int) -> Array:
             total: dict[str, Array] = {}
             for (_, weight), made, centre in zip(rule, passes, centres, strict=True):
                 own = {name: slopes[k] for name, slopes in made.slopes.items()}
                 moved = self._derive({name: made.values[name] + NUDGE * own[name] for name in own})
                 own |= {name: (moved[name] - level) / NUDGE for name, level in centre.items()}
                 total = {name: total.get(name, 0.0) + weight * slope for name, slope in own.items()}
-            yield self._layout.join(total)
+            return self._layout.join(total)
+
+        return in_parallel(summed, range(len(directions)))
 
     def _count(self, size: float, made: Pass) -> Pass:
         self.runs += 1
