@@ -12,6 +12,7 @@ from rhomolo_mcp.arrays import Array
 from rhomolo_mcp.errors import InputError, NoEquilibriumError
 from rhomolo_mcp.mcp.choice import choose_solver
 from rhomolo_mcp.mcp.extrapolation import Extrapolation
+from rhomolo_mcp.mcp.newton import TOLERANCE
 from rhomolo_mcp.mcp.problem import Problem
 from rhomolo_mcp.mcp.rules import Law
 from rhomolo_mcp.mcp.solver import NewtonSolver, Solved, Solver, Status
@@ -63,6 +64,7 @@ class Economy:
         self._history = (Extrapolation(), Extrapolation())
         self._known = dict.fromkeys(range(2), Solved.of(self.problem))
         self._solver: Solver | None = None
+        self._coarser = 1.0
         self._solver_choice: tuple[str, str | None] = ("newton", None)
         if self.targets and scenario.targets:
             self._aim(self.targets)
@@ -129,6 +131,10 @@ class Economy:
         self._solver, said = choose_solver(self.problem, choice, pathampl, self._solver)
         self._solver_choice = (choice, pathampl)
         return said
+
+    def solve_roughly(self, coarser: float) -> None:
+        """Use Newton's method with so many times its tolerance, and test Walras' law no more finely."""
+        self._solver, self._coarser = NewtonSolver(self.problem, coarser * TOLERANCE), coarser
 
     @property
     def solver(self) -> Solver:
@@ -282,7 +288,7 @@ class Economy:
 
     @property
     def walras_tolerance(self) -> float:
-        return WALRAS_TOLERANCE + 10 * self.replication_residual
+        return self._coarser * WALRAS_TOLERANCE + 10 * self.replication_residual
 
     def _check_walras(self) -> float:
         gap = abs(float(self.problem.value("walras_gap")))

@@ -9,9 +9,11 @@ from rhomolo_mcp.accounts.benchmark import Benchmark
 from rhomolo_mcp.analysis.decompose.policy_slopes import PolicySlopes
 from rhomolo_mcp.arrays import Array
 from rhomolo_mcp.errors import NoEquilibriumError
+from rhomolo_mcp.mcp.newton import TOLERANCE
 from rhomolo_mcp.scenario.groups import Groups
 from rhomolo_mcp.simulation.economy import Economy
 from rhomolo_mcp.simulation.linear_year import LinearYear, SolvedYear, laws_of, slack
+from rhomolo_mcp.simulation.linearised import ACCURACY
 from rhomolo_mcp.simulation.series import Recorder
 
 Values = Mapping[str, Array]
@@ -19,6 +21,8 @@ Values = Mapping[str, Array]
 Directions = tuple[tuple[str, ...], ...]
 # An imaginary step this small carries a slope through arithmetic without error.
 _IMAGINARY = 1e-30
+# A point at which slopes are taken is no result itself, and need be no more exact than their linear solves.
+_COARSER_FOR_SLOPES = ACCURACY / TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,8 @@ def follow(
     recorder, values, slopes, solutions = Recorder(economy.problem), [], [], {}
     slacks: list[Array] = []
     tangent = directions and _Tangent(economy, recorder, PolicySlopes(economy, groups, size, directions))
+    if tangent:
+        economy.solve_roughly(_COARSER_FOR_SLOPES)
     for year in economy.years:
         economy.open_year()
         try:
