@@ -7,6 +7,7 @@ holds a core, waiting for that thread makes a run several times slower.
 import atexit
 import gc
 import os
+import sys
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
@@ -24,10 +25,12 @@ def default_to_one_thread() -> None:
         os.environ[_SETTINGS[0]] = "1"
 
 
-def collect_garbage_seldom() -> None:
+def tune_interpreter() -> None:
     """For a process of our own. It makes many small objects and few cycles, and needs no tidying at exit."""
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
+    # A thread that unpacks or parses needs the lock for moments, and would wait 5 ms for each.
+    sys.setswitchinterval(5e-4)
 
 
 @cache

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from rhomolo_mcp.errors import RhomoloError
-from rhomolo_mcp.threads import collect_garbage_seldom, one_thread
+from rhomolo_mcp.threads import one_thread, tune_interpreter
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -103,7 +103,7 @@ class Workers:
 
 def _set_up() -> None:
     leave_interrupts_to_parent()
-    collect_garbage_seldom()
+    tune_interpreter()
 
 
 def _import(modules: Sequence[str]) -> None:

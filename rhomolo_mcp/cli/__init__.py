@@ -17,7 +17,7 @@ from rhomolo_mcp.cli.options import plain_warnings
 from rhomolo_mcp.errors import RhomoloError
 from rhomolo_mcp.folders import one_command
 from rhomolo_mcp.sheets.encoding import text_encoding
-from rhomolo_mcp.threads import collect_garbage_seldom, default_to_one_thread
+from rhomolo_mcp.threads import default_to_one_thread, tune_interpreter
 from rhomolo_mcp.version import VERSION
 
 # command: (module, summary)
@@ -53,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     spell_out_missing_signs()
     default_to_one_thread()
     if argv is None:
-        collect_garbage_seldom()
+        tune_interpreter()
     parser = _parser(arguments[0] if arguments else "")
     args = parser.parse_args(arguments)
     try:

@@ -37,7 +37,7 @@ class Extrapolation:
         last, gaps = self._opened = problem.point, problem.gaps()
         if not self._gaps or not CLOSED < np.abs(gaps).max() < np.inf:
             return last
-        weights = np.linalg.lstsq(np.transpose(self._gaps), gaps, rcond=NOISE)[0]
+        weights = _closest_mix(np.array(self._gaps), gaps)
         with np.errstate(all="ignore"):
             problem.point = foreseen = advance(last, weights @ np.array(self._steps), bounds)
         return foreseen if np.linalg.norm(problem.gaps()) < np.linalg.norm(gaps) else last
@@ -53,3 +53,10 @@ class Extrapolation:
         if np.isfinite(gaps).all() and np.isfinite(step).all():
             self._gaps.append(gaps)
             self._steps.append(step)
+
+
+def _closest_mix(rows: Array, target: Array) -> Array:
+    """Least squares by the normal equations, which are far quicker. A second pass mends their rounding."""
+    inverse = np.linalg.pinv(rows @ rows.T, NOISE**2, hermitian=True)
+    mix = inverse @ (rows @ target)
+    return mix + inverse @ (rows @ (target - mix @ rows))

@@ -137,11 +137,12 @@ def long_columns(outcome: Outcome) -> tuple[dict[str, Array], dict[str, int]]:
         cells["year"] = np.array(outcome.years, dtype=int)[cells["year"]]
         cells |= {"baseline": np.moveaxis(series.baseline, 0, -1), "value": values[name]}
         for column, target in columns.items():
-            constant = number if column == "variable" else _NULL
-            if column in cells:
-                target[start:end] = np.broadcast_to(cells[column], mask.shape)[mask]
+            if column not in cells:
+                target[start:end] = number if column == "variable" else _NULL
+            elif end - start == mask.size:
+                target[start:end].reshape(mask.shape)[...] = cells[column]
             else:
-                target[start:end] = constant
+                target[start:end] = np.broadcast_to(cells[column], mask.shape)[mask]
     return columns, counts
 
 

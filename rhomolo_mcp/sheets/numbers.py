@@ -116,7 +116,7 @@ class Numbers:
             return np.fromiter(cells, float, len(cells))
         if not kinds <= {float, int, str}:
             return None
-        words = cells if kinds == {str} else [cell for cell in cells if cell and isinstance(cell, str)]
+        words = cells if kinds == {str} else [cell for cell in filter(None, cells) if type(cell) is str]
         if whole := "\0".join(words).strip("\0"):  # type: ignore[arg-type]
             marks = self._marks_seen
             if marks == {","} and "." not in whole:
