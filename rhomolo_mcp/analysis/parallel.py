@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
 from importlib import import_module
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
@@ -97,8 +97,10 @@ class Workers:
         """The same for several. This process does its part when they are collected, a smaller one if it is
         `busy` until then for as long as so many of them take."""
         own = max(0, (len(works) + busy) // (self.count + 1) - busy)
-        begun = [*works[:own], *map(self.start, works[own:])]
-        return lambda: [collect() for collect in begun]
+        # One batch for each worker, so that what the works have in common is sent once.
+        edges = [own + k * (len(works) - own) // self.count for k in range(self.count)] + [len(works)]
+        begun = [self.start(partial(_each, works[a:b])) for a, b in pairwise(edges) if a < b]
+        return lambda: [*_each(works[:own]), *(result for collect in begun for result in collect())]
 
 
 def _set_up() -> None:
@@ -109,6 +111,10 @@ def _set_up() -> None:
 def _import(modules: Sequence[str]) -> None:
     for module in modules:
         import_module(module)
+
+
+def _each(works: Sequence[Callable[[], Result]]) -> list[Result]:
+    return [work() for work in works]
 
 
 def _attempt(work: Callable[[], object], file: Path) -> bool:

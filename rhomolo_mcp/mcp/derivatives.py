@@ -151,6 +151,9 @@ class Derivatives:
                 self._kernels[name] = FormulaKernel(step, program.storage(name), self._views, self._moving)
         self._merged = self._worth_merging()
         self._links: dict[tuple[str, int], _Link] = {}
+        # The links that lead to some outputs, and that follow from some inputs.
+        self._to: dict[tuple[str, ...], list[_Link]] = {}
+        self._from: dict[tuple[str, ...], list[_Link]] = {}
 
     def _between(self) -> dict[str, Step]:
         steps, moving, needed = self._program.steps, set(self.inputs), set(self.outputs)
@@ -236,7 +239,9 @@ class Derivatives:
     def forward(self, changes: Changes, outputs: Iterable[str] | None = None) -> dict[str, Array]:
         """The changes that follow in the outputs, or in some. What is not named stays as it is, in both."""
         found, wanted = dict(changes), tuple(self.outputs if outputs is None else outputs)
-        for link in self._leading(wanted):
+        if wanted not in self._to:
+            self._to[wanted] = self._leading(wanted)
+        for link in self._to[wanted]:
             if link.source.name in found:
                 self._add(found, link.target, link.forward(found[link.source.name]))
         return {name: found[name] for name in wanted if name in found}
@@ -244,7 +249,9 @@ class Derivatives:
     def backward(self, weights: Changes, inputs: Iterable[str] | None = None) -> dict[str, Array]:
         """The gradients of weighted sums of the outputs, by the inputs or by some."""
         found, wanted = {name: np.array(each) for name, each in weights.items()}, tuple(inputs or self.inputs)
-        for link in reversed(self._following(wanted)):
+        if wanted not in self._from:
+            self._from[wanted] = self._following(wanted)
+        for link in reversed(self._from[wanted]):
             if link.target.name in found:
                 self._add(found, link.source, link.backward(found[link.target.name]))
         return {name: found[name] for name in wanted if name in found}

@@ -4,7 +4,6 @@ Taken forward through the years it gives a run's response to a few changes. Take
 response of a few results to every change at once. A variable on its bound stays there.
 """
 
-from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -115,7 +114,7 @@ class _Solve:
         )
         self._slopes = Derivatives(program, [*parameters, *problem.variables], [*self._gaps, *outputs])
         self._jacobian, self._solver = Jacobian(program, problem.partition), LinearSolver()
-        self._earlier: deque[tuple[Array, Array]] = deque(maxlen=YEARS_REMEMBERED)
+        self._earlier = _Earlier()
 
     def linearise(self, free: Array) -> None:
         problem, bounds = self._problem, self._problem.bounds()
@@ -175,8 +174,8 @@ class _Solve:
     def _steps(self, targets: Array, accuracy: Array | float, smooth: bool, transposed: bool) -> Array:
         steps, rest = np.zeros_like(targets), targets
         rows = np.ascontiguousarray(targets.T)
-        if self._earlier:
-            steps = self._foreseen(rows)
+        if self._earlier.count:
+            steps = self._earlier.foreseen(rows)
             rest = targets - self._matrix.times(steps, transposed)
         wanted = accuracy * np.linalg.norm(rows, axis=1) / (np.linalg.norm(rest, axis=0) + 1e-300)
         more, met = self._solver.attempt(self._matrix, rest, wanted, transposed)
@@ -184,12 +183,26 @@ class _Solve:
             raise NoEquilibriumError(UNDEFINED)
         steps += more
         if smooth:
-            self._earlier.append((rows, np.ascontiguousarray(steps.T)))
+            self._earlier.learn(rows, steps)
         return steps
 
-    def _foreseen(self, rows: Array) -> Array:
+
+class _Earlier:
+    """The targets and steps of the last few years, as (column, year, cell) in any order of years."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def learn(self, rows: Array, steps: Array) -> None:
+        if not self.count:
+            self._targets, self._steps = np.empty((2, len(rows), YEARS_REMEMBERED, rows.shape[1]))
+        oldest = self.count % YEARS_REMEMBERED
+        self._targets[:, oldest], self._steps[:, oldest] = rows, steps.T
+        self.count += 1
+
+    def foreseen(self, rows: Array) -> Array:
         """For each column, the mix of earlier steps whose targets come closest to this one."""
-        targets, steps = (np.stack(each, axis=1) for each in zip(*self._earlier, strict=True))
+        targets, steps = self._targets[:, : self.count], self._steps[:, : self.count]
         gram = targets @ targets.swapaxes(1, 2)
         gram += (1e-13 * gram.trace(axis1=1, axis2=2) + 1e-300)[:, None, None] * np.eye(gram.shape[1])
         mix = np.linalg.solve(gram, targets @ rows[..., None])

@@ -82,6 +82,8 @@ def find_gains(
     objective, position = question.aim(economy), 0 if year is None else position_among(economy.years, year)
     with Workers(len(benchmark.regions)) as workers:
         method = gains_on_path if full_draws else gains_at_rest
+        if design:
+            workers.prepare(method.__module__)
         points = [*design.points, *[{}] * (not full_draws)] if design else []
         works = [partial(method, benchmark, drawn(scenario, p), objective, position) for p in points]
         # This process has the run and the way back to go first, which take as long as a dozen quick draws.
