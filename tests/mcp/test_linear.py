@@ -39,7 +39,7 @@ def test_the_condensed_system_is_an_inverse_and_so_is_its_transpose(problem):
         assert whole @ steps[:, :2] == pytest.approx(targets[:, :2], abs=1e-8)
 
 
-@pytest.mark.parametrize("large", [100, 10**9], ids=["merged", "step by step"])
+@pytest.mark.parametrize("large", [100, 2000, 10**9], ids=["merged", "some merged", "step by step"])
 def test_derivatives_by_stocks_and_policy_match_differences_both_ways(problem, large, monkeypatch):
     monkeypatch.setattr(derivatives, "LARGE", large)
     laws, random = problem.rules.all(Law), np.random.default_rng(2)
@@ -48,6 +48,8 @@ def test_derivatives_by_stocks_and_policy_match_differences_both_ways(problem, l
     slopes, before = derivatives.Derivatives(problem.program, inputs, outputs), dict(problem.data)
     slopes.update()
     changes = {name: random.standard_normal((*problem.program.shape(name), 2)) for name in inputs}
+    # Large products leave out the columns in which nothing moves.
+    changes["transport_stock"][..., 0] = 0
     found, ends = slopes.forward(changes), []
     for step in (1e-6, -1e-6):
         problem.update({name: before[name] + step * change[..., 1] for name, change in changes.items()})
