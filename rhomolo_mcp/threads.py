@@ -27,7 +27,7 @@ def default_to_one_thread() -> None:
 
 def tune_interpreter() -> None:
     """For a process of our own. It makes many small objects and few cycles, and needs no tidying at exit."""
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     # A thread that unpacks or parses needs the lock for moments, and would wait 5 ms for each.
     sys.setswitchinterval(5e-4)

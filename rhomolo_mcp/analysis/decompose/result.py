@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -19,11 +19,11 @@ from rhomolo_mcp.analysis.decompose.report import (
 )
 from rhomolo_mcp.analysis.reported import Reported
 from rhomolo_mcp.errors import Fault, InputError, suggestion
-from rhomolo_mcp.files import FilePath
+from rhomolo_mcp.files import FilePath, write_whole
 from rhomolo_mcp.folders import one_command
-from rhomolo_mcp.report.excel.workbook import write_workbook
+from rhomolo_mcp.report.excel.workbook import begin_workbook
 from rhomolo_mcp.report.html import figures
-from rhomolo_mcp.report.html.page import write_page
+from rhomolo_mcp.report.html.page import page_of
 from rhomolo_mcp.report.notebook import by_code, to_plotly
 from rhomolo_mcp.report.outputs import write_or_rename
 from rhomolo_mcp.report.results import Results
@@ -91,10 +91,11 @@ class Decomposition(Reported):
         """Write contributions.parquet, .xlsx and .html and results.parquet, and return their paths."""
         found = self._found
         about = {"by": found.by, "groups": found.groups, "accuracy": asdict(found.accuracy)}
-        writers: tuple[Callable[[Path], None], ...] = (
-            lambda path: parquet_tables.write_tables(long_tables(found), found.outcome.record, about, path),
-            partial(write_workbook, self._report),
-            partial(write_page, self._report),
-        )
-        own = [write_or_rename(Path(folder, name), write) for name, write in zip(_OWN, writers, strict=True)]
+        table, workbook, page = (Path(folder, name) for name in _OWN)
+        with ThreadPoolExecutor(1) as other_core:
+            reports = other_core.submit(lambda: (begin_workbook(self._report)(), page_of(self._report)))
+            rows = partial(parquet_tables.write_tables, record=found.outcome.record, about=about)
+            own = [write_or_rename(table, lambda path: rows(long_tables(found), path=path))]
+        for path, content in zip((workbook, page), reports.result(), strict=True):
+            own.append(write_or_rename(path, partial(write_whole, content)))
         return [*own, *self.results.write(folder, reports=False)]

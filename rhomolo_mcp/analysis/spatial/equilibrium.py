@@ -59,9 +59,11 @@ def with_targets_held(benchmark: Benchmark, scenario: Scenario) -> Scenario:
     return scenario.holding([size for _ in economy.walk("With free entry") for size in economy.sizes_found()])
 
 
-def spatial_equilibrium(economy: Economy, scenario: Scenario, count: int) -> SpatialEquilibrium:
-    """Solve an economy `with_free_entry`, and find `count` modes of each kind. `scenario` is as written."""
-    benchmark, found = economy.benchmark, []
+def spatial_equilibrium(
+    benchmark: Benchmark, scenario: Scenario, count: int, solver: str, pathampl: str | None
+) -> SpatialEquilibrium:
+    """Solve the scenario `with_free_entry`, and find `count` modes of each kind."""
+    found: list[SolvedYear] = []
 
     def look(solved: Economy, _: YearCheck) -> None:
         if solved is economy:
@@ -69,6 +71,8 @@ def spatial_equilibrium(economy: Economy, scenario: Scenario, count: int) -> Spa
 
     with Workers(len(benchmark.regions)) as workers:
         workers.prepare(__name__, "scipy.sparse.linalg")
+        economy = with_free_entry(benchmark, scenario)
+        economy.use_solver(solver, pathampl)
         outcome, settings = simulate(economy, observer=look), benchmark.settings(scenario.settings)
         if not outcome.record.complete:
             record = replace(outcome.record, failure=outcome.record.failure + _benchmark_advice(economy))

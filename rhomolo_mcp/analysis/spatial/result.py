@@ -50,9 +50,7 @@ def find_equilibrium(
             Fault(f"modes cannot be {modes}.", remedy=f"Give a whole number from 1 to {MOST_MODES}.")
         )
     scenario = with_targets_held(benchmark, scenario)
-    economy = with_free_entry(benchmark, scenario)
-    economy.use_solver(solver, pathampl)
-    return Equilibrium(spatial_equilibrium(economy, scenario, int(modes)))
+    return Equilibrium(spatial_equilibrium(benchmark, scenario, int(modes), solver, pathampl))
 
 
 def find_forces(

@@ -16,7 +16,8 @@ _COLUMNS = 12
 
 
 def write_brief_workbook(brief: Brief, path: Path) -> None:
-    write_whole(styled_workbook(partial(_fill, brief), brief.properties), path)
+    finish = styled_workbook(partial(_fill, brief), brief.properties)
+    write_whole(finish(), path)
 
 
 def _fill(brief: Brief, styles: Styles) -> None:

@@ -24,7 +24,7 @@ import numpy as np
 from rhomolo_mcp.arrays import Array
 
 _LONGEST_TEXT = 32_767
-_COMPRESSION = 3
+_COMPRESSION = 1
 _ROWS_AT_ONCE = 2000
 # XML has no control characters, so Excel writes _x0001_, and guards text that only looks like that.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from io import BytesIO
 from itertools import groupby, pairwise
 from typing import Any
@@ -56,13 +56,14 @@ class Styles:
         return self._made[key]
 
 
-def styled_workbook(fill: Callable[[Styles], None], properties: Mapping[str, str]) -> bytes:
+def styled_workbook(fill: Callable[[Styles], None], properties: Mapping[str, str]) -> Callable[[], bytes]:
+    """What finishes the workbook. That is mostly compression, which another core can do."""
     with workbook_in(archive := BytesIO()) as book:
         styles = Styles(book)
         for name, value in properties.items():
             book.set_custom_property(name, value, "text")
         fill(styles)
-    return with_rows(archive, styles.rows)
+    return partial(with_rows, archive, styles.rows)
 
 
 def table_sheet(styles: Styles, name: str, table: Table, alarm: str = "", linked: bool = False) -> Worksheet:

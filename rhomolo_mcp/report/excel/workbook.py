@@ -1,6 +1,6 @@
 """A report as a workbook: a one-page summary, a contents sheet, and a sheet for each table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -28,10 +28,11 @@ _FIRST_COLUMN, _MAP_COLUMN, _MAP_HEIGHT, _CHART_HEIGHT, _BARS_HEIGHT = 240, 384,
 
 
 def write_workbook(report: Report, path: Path) -> None:
-    write_whole(workbook_of(report), path)
+    finish = begin_workbook(report)
+    write_whole(finish(), path)
 
 
-def workbook_of(report: Report) -> bytes:
+def begin_workbook(report: Report) -> Callable[[], bytes]:
     return styled_workbook(partial(_fill, report), report.properties)
 
 

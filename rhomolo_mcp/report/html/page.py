@@ -10,7 +10,7 @@ from string import Template
 from typing import Any
 
 from rhomolo_mcp.errors import RhomoloError
-from rhomolo_mcp.files import atomic
+from rhomolo_mcp.files import write_whole
 from rhomolo_mcp.report.content import Report, Table
 from rhomolo_mcp.report.html.figures import figure
 from rhomolo_mcp.report.html.markup import ROWS_SHOWN, asset, paragraphs, table_markup
@@ -18,6 +18,10 @@ from rhomolo_mcp.report.html.svg import map_figure
 
 
 def write_page(report: Report, path: Path, explorer: Mapping[str, Any] | None = None) -> None:
+    write_whole(page_of(report, explorer), path)
+
+
+def page_of(report: Report, explorer: Mapping[str, Any] | None = None) -> bytes:
     """`explorer` is the data of the map and what goes with it."""
     data = {"figures": [figure(chart) for chart in report.charts], "explorer": explorer}
     page = Template(asset("page.html")).substitute(
@@ -38,8 +42,7 @@ def write_page(report: Report, path: Path, explorer: Mapping[str, Any] | None = 
     )
     before, after = page.encode(errors="replace").split(b"<!-- library -->")
     library = _plotly() if report.charts or explorer else b""
-    with atomic(path) as temporary, temporary.open("wb") as file:
-        file.writelines([before, b"<script>", library, b"</script>", after])
+    return b"".join([before, b"<script>", library, b"</script>", after])
 
 
 def _plotly() -> bytes:
