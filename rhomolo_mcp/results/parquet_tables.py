@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from rhomolo_mcp.arrays import Array
 from rhomolo_mcp.files import atomic
-from rhomolo_mcp.results.store import METADATA_KEY, as_dict, coded, number_array
+from rhomolo_mcp.results.store import METADATA_KEY, as_stored, coded, number_array
 from rhomolo_mcp.simulation.outcome import Record
 
 
@@ -57,4 +57,4 @@ def write_tables(tables: Iterator[pa.Table], record: Record, about: Mapping[str,
     ):
         for table in chain([first], tables):
             writer.write_table(table)
-        writer.add_key_value_metadata({METADATA_KEY: json.dumps({**as_dict(record), **about}, default=str)})
+        writer.add_key_value_metadata({METADATA_KEY: json.dumps({**as_stored(record), **about}, default=str)})

@@ -46,12 +46,7 @@ def write_results(outcome: Outcome, path: Path) -> None:
         name: {"keys": s.keys, "unit": s.unit, "description": s.description, "rows": counts[name]}
         for name, s in _flat(outcome).items()
     }
-    record = outcome.record
-    about = as_dict(record)
-    about |= {"complete": record.complete, "years": outcome.years}
-    # The file gets passed on, and where its inputs were kept is nobody else's business.
-    inputs = {"/".join(Path(source).parts[-2:]): digest for source, digest in about["inputs"].items()}
-    about["inputs"] = inputs if len(inputs) == len(about["inputs"]) else about["inputs"]
+    about = as_stored(outcome.record) | {"complete": outcome.record.complete, "years": outcome.years}
     # Without Arrow's own schema in the file, readers get plain text columns rather than categories.
     options = {"store_schema": False, "use_dictionary": [*TEXT_COLUMNS, "year", "baseline"]}
     with (
@@ -70,9 +65,12 @@ def write_results(outcome: Outcome, path: Path) -> None:
         writer.add_key_value_metadata({METADATA_KEY: text, **sums})
 
 
-def as_dict(record: Record) -> dict[str, Any]:
+def as_stored(record: Record) -> dict[str, Any]:
     """Not a copy: `asdict` would take as long over a programme's rows as writing the file does."""
-    return vars(record) | {name: list(map(vars, getattr(record, name))) for name in ("regions", "checks")}
+    about = vars(record) | {name: list(map(vars, getattr(record, name))) for name in ("regions", "checks")}
+    # The file gets passed on, and where its inputs were kept is nobody else's business.
+    inputs = {"/".join(Path(source).parts[-2:]): digest for source, digest in record.inputs.items()}
+    return about | {"inputs": inputs if len(inputs) == len(record.inputs) else record.inputs}
 
 
 def read_results(path: FilePath) -> Outcome:
