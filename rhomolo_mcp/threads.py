@@ -10,6 +10,7 @@ import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
+from importlib.util import LazyLoader, find_spec, module_from_spec
 from typing import Any
 
 _SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -31,6 +32,19 @@ def tune_interpreter() -> None:
     atexit.register(gc.freeze)
     # A thread that unpacks or parses needs the lock for moments, and would wait 5 ms for each.
     sys.setswitchinterval(5e-4)
+    _postpone_unused_imports()
+
+
+def _postpone_unused_imports() -> None:
+    """SciPy touches every part of NumPy, and so would load its Fortran compiler and its test tools."""
+    import numpy
+
+    for part in ("f2py", "testing"):
+        name = f"numpy.{part}"
+        if name not in sys.modules and (spec := find_spec(name)) and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            sys.modules[name] = vars(numpy)[part] = module_from_spec(spec)
+            spec.loader.exec_module(sys.modules[name])
 
 
 @cache

@@ -64,8 +64,9 @@ class Workers:
         self._held.close()
 
     def prepare(self, *modules: str) -> None:
-        """Start the workers now, and have one import what a later task will need."""
-        self.start(partial(_import, modules))
+        """Start the workers now, and have them import what later tasks will need."""
+        for _ in range(self.count):
+            self.start(partial(_import, modules))
 
     def start(self, work: Callable[[], Result]) -> Callable[[], Result]:
         """Begin the work, and return a function that waits for its result."""

@@ -52,10 +52,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     spell_out_missing_signs()
     default_to_one_thread()
-    if argv is None:
-        tune_interpreter()
     parser = _parser(arguments[0] if arguments else "")
     args = parser.parse_args(arguments)
+    if argv is None:
+        tune_interpreter()
     try:
         with plain_warnings(), _terminate_as_interrupt(), text_encoding(args.encoding), one_command():
             return int(args.main(args))

@@ -59,11 +59,15 @@ class Newton:
         with np.errstate(all="ignore"), one_thread():
             return self._converge(self.problem.bounds(), tolerance, limit, pull)
 
-    def _converge(self, bounds: Bounds, tolerance: float, limit: int, pull: Pull | None) -> bool:
-        key = bounds.free.tobytes()
+    def linear_solver(self) -> LinearSolver:
+        """For the variables that are free now."""
+        key = self.problem.bounds().free.tobytes()
         linear = self._linear.pop(key, None) or LinearSolver()
         self._linear = dict([*self._linear.items(), (key, linear)][-2:])
-        point = self.problem.point
+        return linear
+
+    def _converge(self, bounds: Bounds, tolerance: float, limit: int, pull: Pull | None) -> bool:
+        linear, point = self.linear_solver(), self.problem.point
         current = self._at(np.where(bounds.free, point.clip(bounds.lower, bounds.upper), point), bounds, pull)
         merits = [current.merit]
         while np.isfinite(current.merit):

@@ -67,7 +67,9 @@ class Areas:
 
     def sum(self, regional: Array) -> Array:
         """Add an array over its last axis, the region, into areas. Absent cells count as zero."""
-        return np.where(np.isnan(regional), 0.0, regional) @ self.members.T
+        regional = np.where(np.isnan(regional), 0.0, regional)
+        larger = self.members[: -regional.shape[-1]]
+        return np.concatenate([regional @ larger.T, regional], axis=-1)
 
     def rows(self, *levels: str) -> list[int]:
         return rows_of(self.all, levels)

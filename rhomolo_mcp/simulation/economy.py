@@ -132,9 +132,10 @@ class Economy:
         self._solver_choice = (choice, pathampl)
         return said
 
-    def solve_roughly(self, coarser: float) -> None:
+    def solve_roughly(self, coarser: float) -> NewtonSolver:
         """Use Newton's method with so many times its tolerance, and test Walras' law no more finely."""
         self._solver, self._coarser = NewtonSolver(self.problem, coarser * TOLERANCE), coarser
+        return self._solver
 
     @property
     def solver(self) -> Solver:

@@ -58,6 +58,7 @@ class LinearYear:
     """Of `outputs` by `parameters`. Changes have one more axis, of columns.
 
     With `in_series`, each column's changes vary smoothly from year to year, and are foreseen from the last.
+    The `solver` that found a year's first solution lends its preconditioner.
     """
 
     def __init__(
@@ -67,10 +68,12 @@ class LinearYear:
         outputs: Iterable[str],
         accuracy: Array | float = ACCURACY,
         in_series: bool = True,
+        solver: LinearSolver | None = None,
     ) -> None:
         self._problem, self._parameters = problem, list(dict.fromkeys(parameters))
         self._outputs, self._accuracy, self._in_series = list(outputs), accuracy, in_series
         self._solves: list[_Solve] = []
+        self._first_solver = solver or LinearSolver()
 
     def move_to(self, solved: SolvedYear) -> None:
         """Put the problem at that year, where it must stay while the map is used."""
@@ -78,7 +81,8 @@ class LinearYear:
         for number in range(count):
             if number == len(self._solves):
                 outputs = self._outputs if number + 1 == count else list(TARGETS.values())
-                self._solves.append(_Solve(problem, self._parameters, outputs, TARGETS if number else {}))
+                held, solver = (TARGETS, LinearSolver()) if number else ({}, self._first_solver)
+                self._solves.append(_Solve(problem, self._parameters, outputs, held, solver))
             solved.restore(problem, number)
             self._solves[number].linearise(solved.free)
 
@@ -102,7 +106,12 @@ class _Solve:
     """One solve of a year. `held` gives variables that it holds at an output of the solve before."""
 
     def __init__(
-        self, problem: Problem, parameters: list[str], outputs: list[str], held: Mapping[str, str]
+        self,
+        problem: Problem,
+        parameters: list[str],
+        outputs: list[str],
+        held: Mapping[str, str],
+        solver: LinearSolver,
     ) -> None:
         self._problem, self._held, program = problem, held, problem.program
         self._limits = _moving_bounds(problem, parameters)
@@ -113,7 +122,7 @@ class _Solve:
             outputs,
         )
         self._slopes = Derivatives(program, [*parameters, *problem.variables], [*self._gaps, *outputs])
-        self._jacobian, self._solver = Jacobian(program, problem.partition), LinearSolver()
+        self._jacobian, self._solver = Jacobian(program, problem.partition), solver
         self._earlier = _Earlier()
 
     def linearise(self, free: Array) -> None:

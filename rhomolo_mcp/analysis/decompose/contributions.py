@@ -77,11 +77,12 @@ def contributions(
     tell: Callable[[str], object] = lambda stage: None,
 ) -> Contributions:
     """`derive` makes further results of a run, to decompose with the rest. `tell` hears of each stage."""
-    economy = Economy(benchmark, scenario)
-    if has_targets := bool(scenario.targets):
-        economy = Economy(benchmark, _whole_run(economy)[0].found or scenario)
-    groups = _checked(group_rows(economy.scenario, benchmark, by), tolerance, most_runs)
     with Workers(len(benchmark.regions), spare=2) as workers, one_thread():
+        workers.prepare(Pass.__module__)
+        economy = Economy(benchmark, scenario)
+        if has_targets := bool(scenario.targets):
+            economy = Economy(benchmark, _whole_run(economy)[0].found or scenario)
+        groups = _checked(group_rows(economy.scenario, benchmark, by), tolerance, most_runs)
         scaled = ScaledRuns(benchmark, groups, workers)
         planner = Planner(scaled, groups.names, most_runs, tell)
         outcome, made = _whole_run(economy)

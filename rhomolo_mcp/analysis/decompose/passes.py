@@ -48,8 +48,6 @@ def follow(
     recorder, values, slopes, solutions = Recorder(economy.problem), [], [], {}
     slacks: list[Array] = []
     tangent = directions and _Tangent(economy, recorder, PolicySlopes(economy, groups, size, directions))
-    if tangent:
-        economy.solve_roughly(_COARSER_FOR_SLOPES)
     for year in economy.years:
         economy.open_year()
         try:
@@ -89,7 +87,8 @@ class _Tangent:
         self._value, self._laws = problem.program.value, laws_of(problem)
         recorder.read(lambda name: read.setdefault(name, self._value(name)))
         levers = [*self._laws, *economy.policy.of(economy.year)]
-        self._year = LinearYear(problem, levers, [*self._laws.values(), *read])
+        solver = economy.solve_roughly(_COARSER_FOR_SLOPES).newton.linear_solver()
+        self._year = LinearYear(problem, levers, [*self._laws.values(), *read], solver=solver)
         self._stocks: Values = {}
 
     def advance(self) -> dict[str, Array]:
