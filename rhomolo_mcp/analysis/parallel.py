@@ -77,7 +77,7 @@ class Workers:
         # A worker that has been idle, or has grown, is replaced by loky, and no task is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         if not self._pool:
-            # Results come back in files: a pipe takes ten times as long over large arrays.
+            # Results come back in files: a pipe is slow over large arrays.
             folder = TemporaryDirectory(prefix="rhomolo-", ignore_cleanup_errors=True)
             self._folder = self._held.enter_context(folder)
             self._pool = loky.ProcessPoolExecutor(self.count, timeout=IDLE_SECONDS, initializer=_set_up)

@@ -15,7 +15,7 @@ import numpy as np
 from rhomolo_mcp.arrays import EARTH_RADIUS, Array
 from rhomolo_mcp.errors import Fault, InputError, Place, RhomoloWarning
 from rhomolo_mcp.eu.geography import Geography
-from rhomolo_mcp.files import atomic
+from rhomolo_mcp.files import write_whole
 from rhomolo_mcp.report.map.shipped import CREDIT, OUTLINES
 
 PROVINCES, COUNTRIES = "geo/ne_admin1_eu27.geojson", "geo/ne_admin0_countries.zip"
@@ -43,8 +43,7 @@ def write_outlines(statistics: Path, geography: Geography, folder: Path) -> None
     features = [_feature(code, rings) for code, rings in regions.items()] + _land(statistics / COUNTRIES)
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
     text = f'{{"type":"FeatureCollection","attribution":"{CREDIT}","features":[\n{lines}\n]}}\n'
-    with atomic(folder / OUTLINES.name) as temporary:
-        temporary.write_bytes(text.encode())
+    write_whole(text.encode(), folder / OUTLINES.name)
 
 
 def region_outlines(provinces: list[tuple[str, Geometry]], geography: Geography) -> dict[str, list[Any]]:

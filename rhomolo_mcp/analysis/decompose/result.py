@@ -91,11 +91,14 @@ class Decomposition(Reported):
         """Write contributions.parquet, .xlsx and .html and results.parquet, and return their paths."""
         found = self._found
         about = {"by": found.by, "groups": found.groups, "accuracy": asdict(found.accuracy)}
+
+        def write_table(path: Path) -> None:
+            parquet_tables.write_tables(long_tables(found), found.outcome.record, about, path)
+
         table, workbook, page = (Path(folder, name) for name in _OWN)
         with ThreadPoolExecutor(1) as other_core:
             reports = other_core.submit(lambda: (begin_workbook(self._report)(), page_of(self._report)))
-            rows = partial(parquet_tables.write_tables, record=found.outcome.record, about=about)
-            own = [write_or_rename(table, lambda path: rows(long_tables(found), path=path))]
+            own = [write_or_rename(table, write_table)]
         for path, content in zip((workbook, page), reports.result(), strict=True):
             own.append(write_or_rename(path, partial(write_whole, content)))
         return [*own, *self.results.write(folder, reports=False)]

@@ -4,7 +4,7 @@ from html import escape
 from pathlib import Path
 from string import Template
 
-from rhomolo_mcp.files import atomic
+from rhomolo_mcp.files import write_whole
 from rhomolo_mcp.report.content import Brief, Chart, Section
 from rhomolo_mcp.report.html.markup import asset, paragraphs, table_markup
 from rhomolo_mcp.report.html.svg import chart_figure, map_figure
@@ -26,8 +26,7 @@ def write_brief_page(brief: Brief, path: Path) -> None:
         second=second,
         notes=escape(" ".join(brief.notes)),
     )
-    with atomic(path) as temporary:
-        temporary.write_bytes(page.encode(errors="replace"))
+    write_whole(page.encode(errors="replace"), path)
 
 
 def _section(section: Section) -> str:
